@@ -1,7 +1,7 @@
 """Compilation with Numba, and a cache on disk that can neither go stale nor crash the solver.
 
 Numba's own cache watches only the file of the function, not those that it takes code from. It
-also trusts what it reads, and lets a failed write through.
+also trusts what it reads, lets a failed write through, and loads the whole compiler to read a file.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,11 +33,19 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
             cache = result._cache
             cache._cache_file = _CheckedFiles(cache.cache_path, cache._impl.filename_base, stamp)
             cache._guard_against_spurious_io_errors = lambda: contextlib.suppress(OSError)
+            cache.load_overload = functools.partial(_load, cache._load_overload)
         except (RuntimeError, OSError, AttributeError):  # no folder, no source, or another Numba
             return jit()(func)
         return result
 
     return decorate
+
+
+def _load(read: Callable[..., Any], signature: Any, context: Any) -> Any:
+    """Return the stored code, or None. Such code needs Numba's memory manager and no more."""
+    rtsys.initialize(context)
+    with contextlib.suppress(OSError):
+        return read(signature, context)
 
 
 @functools.cache

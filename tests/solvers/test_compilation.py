@@ -1,6 +1,7 @@
 """The cache of compiled code follows the sources, and survives a bad disk."""
 
 import importlib
+import subprocess
 import sys
 
 import pytest
@@ -46,6 +47,23 @@ def test_an_edit_to_an_imported_module_is_noticed(folder):
     assert [run(), run()] == [(2, False), (2, True)]
     (folder / "sign.py").write_text("SIGN = -1\n")
     assert [run(), run()] == [(-2, False), (-2, True)]
+
+
+FRESH = """
+import sys, numpy
+from pdmp_lib._solvers.jit import compiled
+from toy.doubling import doubled
+print(doubled(numpy.ones(1)), "numba.np.linalg" in sys.modules)
+print(compiled()(lambda x: doubled(doubled(x)))(numpy.ones(1)))
+"""
+
+
+def test_a_new_process_runs_stored_code_without_the_compiler_and_can_still_compile(folder):
+    source = SOURCES["kernel"].replace("signed", "doubled").replace("m.SIGN", "2")
+    (folder / "doubling.py").write_text(source)
+    command = [sys.executable, "-c", FRESH]
+    printed = [subprocess.check_output(command, cwd=folder.parent, text=True) for _ in range(2)]
+    assert printed == ["[2.] True\n[4.]\n", "[2.] False\n[4.]\n"]
 
 
 def test_a_damaged_file_is_replaced(folder):

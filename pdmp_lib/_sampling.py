@@ -18,11 +18,11 @@ def in_floats(func: Any) -> Any:
     return func
 
 
+@np.errstate(all="ignore")
 def sample(name: str, func: Callable[[Array], Any], points: Array) -> Array:
     """Call a user's NumPy function on a flat array. The result may still be non-finite."""
     try:
-        with np.errstate(all="ignore"):
-            result = in_floats(func)(points.copy())  # a copy, as the function may work in place
+        result = in_floats(func)(points.copy())  # a copy, as the function may work in place
     except (TypeError, ValueError) as error:
         if not any(sign in str(error) for sign in ("is ambiguous", "Python scalar")):
             raise
@@ -57,6 +57,7 @@ class _Watched(np.ndarray):
 _CUT_OFF = "np.vectorize cuts off fractions"
 
 
+@np.errstate(all="ignore")
 def require_pointwise(
     name: str, func: Callable[[Array], Any], lo: float, hi: float, cells: int = 0
 ) -> None:
@@ -70,11 +71,10 @@ def require_pointwise(
         points[[0, -1]] = lo, hi
     whole = sample(name, func, points)
     # Unequal parts in reverse, so that no symmetry and no fixed index can hide.
-    cuts = np.split(points, [2, count // 3])
+    cuts = points[:2], points[2 : count // 3], points[count // 3 :]
     parts = np.concatenate([sample(name, func, part[::-1])[::-1] for part in cuts])
-    with np.errstate(all="ignore"):
-        size = np.abs(parts[np.isfinite(parts)]).max(initial=0)
-        differs = (np.abs(whole - parts) > 1e-6 * size).any()
+    size = np.abs(parts[np.isfinite(parts)]).max(initial=0)
+    differs = (np.abs(whole - parts) > 1e-6 * size).any()
     try:
         sample(name, func, points.view(_Watched))
     except Exception as error:  # some functions take no subclass, and that is no fault

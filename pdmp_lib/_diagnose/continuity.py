@@ -94,7 +94,7 @@ def _break_between(family: Family, a: float, b: float) -> Finding | None:
     u = np.unique(np.minimum(family.lo + (family.hi - family.lo) * _GRADED, family.hi))
     length, left, right = b - a, family.at(a)(u), family.at(b)(u)
     height = max(np.abs(left).max(), np.abs(right).max())
-    gaps, speeds = [], []
+    ends = []
     for _ in range(_HALVINGS):
         middle = family.at(c := (a + b) / 2)(u)
         # The range of the difference ignores a constant, which does not change the equation.
@@ -102,8 +102,9 @@ def _break_between(family: Family, a: float, b: float) -> Finding | None:
             b, right = c, middle
         else:
             a, left = c, middle
-        gaps.append(np.ptp(right - left))
-        speeds.append(max(steepest(u, left), steepest(u, right)))
+        ends.append((left, right))
+    gaps = {i: np.ptp(ends[i][1] - ends[i][0]) for i in (-9, -1)}
+    speeds = {i: max(steepest(u, values) for values in ends[i]) for i in (9, 14, 19)}
     noise = 100 * ROUNDING * height / np.diff(u).min()
     if gaps[-1] > max(0.9 * gaps[-9], 1e-9 * height):
         seen = f"The flux changes by {gaps[-1]:.3g} when α moves by only {b - a:.1g}"

@@ -15,7 +15,7 @@ from .. import _sampling
 from .._checks import Array
 from .._process import parameter
 from .._process.parameter import Alpha
-from .._solvers.polygon import Flux
+from .._solvers.polygon import Flux, slopes_between
 from .report import Finding, crash, named, refusal
 
 ROUNDING = 1e-15  # the relative error allowed to a flux and to its argument
@@ -71,7 +71,7 @@ class Family:
         Return the steps used, the largest slope at each step (a row) and place (a column), and
         the places reached.
         """
-        slopes = np.diff(flux(self.grid)) / np.diff(self.grid)
+        slopes = slopes_between(self.grid, flux(self.grid))
         bend = int(np.abs(np.diff(slopes)).argmax())
         cells = np.array([np.abs(slopes).argmax(), bend, bend + 1, 0, -1]) % slopes.size
         step = (self.hi - self.lo) / slopes.size
@@ -81,7 +81,7 @@ class Family:
             starts = np.clip(places - step, self.lo, self.hi - 2 * step)
             step /= 16
             u = np.minimum(starts[:, None] + step * np.arange(33), self.hi)
-            slopes = np.abs(np.diff(flux(u)) / np.diff(u))
+            slopes = np.abs(slopes_between(u, flux(u)))
             cells = slopes.argmax(axis=1)
             places = u[rows, cells] + step / 2
             steps.append(step)
@@ -128,7 +128,7 @@ def lipschitz(family: Family, alphas: Array) -> Finding:
 
 
 def steepest(u: Array, values: Array) -> float:
-    return float(np.abs(np.diff(values) / np.diff(u)).max())
+    return float(np.abs(slopes_between(u, values)).max())
 
 
 def spread(values: Array, most: int) -> list[Alpha]:

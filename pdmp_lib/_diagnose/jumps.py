@@ -158,7 +158,7 @@ class Trial:
         if target is None:
             self._faults.setdefault("jump", _no_number("jump", first, state))
             return state.alpha
-        if np.any(parameter.like(state.alpha, again) != target):
+        if np.count_nonzero(parameter.like(state.alpha, again) != target):
             evidence = "Two calls of jump with the same state and the same rng gave different α."
             remedy = (
                 "Draw from the argument rng, as in rng.uniform(), and not from np.random or a "
@@ -166,7 +166,7 @@ class Trial:
                 "between calls."
             )
             self._faults.setdefault("randomness", Finding("violated", evidence, remedy))
-        if np.all(target == state.alpha):
+        if not np.count_nonzero(target != state.alpha):
             self._stays.append(state)
         self.alphas.append(target)
         return target

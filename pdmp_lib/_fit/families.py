@@ -24,12 +24,15 @@ def _logistic(levels: ArrayLike) -> Array:
     return np.arctanh((1 - 2 * TAIL) * (2 * np.asarray(levels) - 1))
 
 
+_UNIT = _logistic(0.95)
+
+
 def standard(levels: ArrayLike) -> Array:
     """Quantiles of Z: logistic, cut at its outer half per cents, with 90% of it in [−1, 1].
 
     The cut keeps α, and so the wave speeds, bounded: |Z| < 1.86.
     """
-    return _logistic(levels) / _logistic(0.95)
+    return _logistic(levels) / _UNIT
 
 
 def _between(x: float, low: float, high: float) -> float:
@@ -151,7 +154,7 @@ class Gamma:
         knots = (height[0] - height[1]) / (slope[0] - slope[1])
         exponents = np.empty((len(levels), len(r)))
         for i, at in enumerate(knots):
-            inner = np.clip(r, at[0], at[-1])
+            inner = np.minimum(np.maximum(r, at[0]), at[-1])
             beyond = np.where(r < at[0], slope[1, i, 0], slope[0, i, -1]) * (r - inner)
             exponents[i] = np.interp(inner, at, height[0, i] - slope[0, i] * at) - beyond
         with np.errstate(divide="ignore"):

@@ -44,7 +44,7 @@ def form(alpha: Alpha) -> str:
 
 def text(alpha: Alpha, style: str = "g") -> str:
     """Return '0.4' or '(0.4, 1)'."""
-    if not isinstance(alpha, np.ndarray | list | tuple) or np.ndim(alpha) == 0:
+    if not isinstance(alpha, (np.ndarray, list, tuple)) or np.ndim(alpha) == 0:
         return format(alpha, style)
     return "(" + ", ".join([format(x, style) for x in np.asarray(alpha).tolist()]) + ")"
 

@@ -68,7 +68,7 @@ class Polygon:
     @property
     def slopes(self) -> Array:
         """The wave speed on each piece."""
-        return np.diff(self._values) / np.diff(self._nodes)
+        return slopes_between(self._nodes, self._values)
 
     @property
     def lipschitz(self) -> float:
@@ -129,6 +129,11 @@ def exact_nodes(flux: Flux, lo: float, hi: float, pieces: int, states: Array | N
     return np.union1d(nodes[~crowded], states)
 
 
+def slopes_between(nodes: Array, values: Array) -> Array:
+    """Return the slope of each piece, along the last axis. np.diff would take twice as long."""
+    return (values[..., 1:] - values[..., :-1]) / (nodes[..., 1:] - nodes[..., :-1])
+
+
 def slopes_on(name: str, flux: Flux, nodes: Array) -> Array:
     """Tabulate a flux and return its slopes. A range of one point has slope 0."""
     values = _sampling.finite_sample(name, flux, nodes, "u")
@@ -136,7 +141,7 @@ def slopes_on(name: str, flux: Flux, nodes: Array) -> Array:
         return np.zeros(1)
     if isinstance(flux, Polygon):
         return flux.slopes[flux.nodes[1:-1].searchsorted(nodes[:-1], side="right")]
-    return np.diff(values) / np.diff(nodes)
+    return slopes_between(nodes, values)
 
 
 def speeds_of(slopes: Array) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _display, _sampling
 from .._checks import Array
 from .collisions import envelope, same_speed
-from .polygon import Flux, Polygon, check_pieces, exact_nodes, slopes_on
+from .polygon import Flux, Polygon, check_pieces, exact_nodes, slopes_between, slopes_on
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,7 +118,7 @@ def _shocks(flux: Flux, nodes: Array, left: float, right: float) -> Array:
         pieces = max(8, int(np.sqrt(bend / (16 * noise))))
         nodes = np.linspace(nodes[0], nodes[-1], min(pieces + 1, nodes.size))
         values = _sampling.finite_sample("flux", flux, nodes, "u")
-    slopes = np.diff(values) / np.diff(nodes)
+    slopes = slopes_between(nodes, values)
     tolerance = max(same_speed(slopes), 8 * noise / (nodes[1] - nodes[0]))
     states, speeds = _steps(nodes, slopes, left, right, tolerance)
 

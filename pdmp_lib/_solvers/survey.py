@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _sampling
 from .._checks import Array
-from .polygon import Flux, even_nodes, slopes_on, speeds_of
+from .polygon import Flux, even_nodes, slopes_between, slopes_on, speeds_of
 from .profile import Initial, Profile
 
 # Samples reach 10⁴ lengths out, spaced at 1/2000 of (length + distance).
@@ -90,7 +90,7 @@ def ring_speeds(flux: Flux, name: str, rings: list[Ring]) -> Array:
     nodes = np.linspace(lo, hi, 1025 if len(rings) < 5 else 257, axis=1)
     values = _sampling.finite_sample(name, flux, nodes.ravel(), "u").reshape(nodes.shape)
     wide = hi - lo > 1e-9 * np.maximum(np.abs(lo), np.abs(hi)) + 1e-280
-    slopes = np.diff(values[wide]) / np.diff(nodes[wide])
+    slopes = slopes_between(nodes[wide], values[wide])
     speeds = np.zeros((len(rings), 2))
     speeds[wide] = np.column_stack((slopes.max(axis=1), -slopes.min(axis=1))).clip(0)
     # A smaller ring shows detail that the larger one's nodes step over.

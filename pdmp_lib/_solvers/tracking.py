@@ -10,7 +10,7 @@ from . import collisions as kernel
 from .flux_table import FluxTable
 from .jit import compiled
 from .output import Output
-from .polygon import Flux, Polygon, exact_nodes, slopes_on, speeds_of
+from .polygon import Flux, Polygon, exact_nodes, slopes_between, slopes_on, speeds_of
 from .profile import Profile, averages, cut
 from .task import COARSER, Task
 
@@ -62,7 +62,7 @@ class FrontTracking:
         if isinstance(flux, Polygon) or self._nodes[0] == self._nodes[-1]:
             self._slopes = slopes_on(name, flux, self._nodes)
         else:
-            self._slopes = np.diff(self._levels) / np.diff(self._nodes)
+            self._slopes = slopes_between(self._nodes, self._levels)
         self._tolerance = kernel.same_speed(self._slopes)
         self._speeds = speeds_of(self._slopes)
         return self._speeds
@@ -123,9 +123,8 @@ class FrontTracking:
                 duration = min(duration, 0.9 * (b - a) / (max(self._speeds) or 1e-300))
                 steps = _unroll(steps, rightward * duration, leftward * duration)
             edges, values, passed, used, entered = self._run_kernel(steps, duration)
-            if counts.size:  # what entered, and has not stayed behind the probe
-                places = self._task.places
-                counts += entered + _mass_up_to(*steps, places) - _mass_up_to(edges, values, places)
+            if counts.size:
+                _count(counts, self._task.places, entered, *steps, edges, values)
             if record:
                 self._record(self._table[2:used], end - remaining, passed)
             if boundary == "periodic":
@@ -167,6 +166,14 @@ class FrontTracking:
         self._recorded += len(segments)
         _checks.within_limit("fronts", self._recorded, COARSER)
         self._output.segments.append(segments)
+
+
+@compiled()
+def _count(counts: Array, places: Array, entered: float, *steps: Array) -> None:
+    """Add what entered and has not stayed behind each place, given the steps before and after."""
+    before, after = _mass_up_to(steps[0], steps[1], places), _mass_up_to(steps[2], steps[3], places)
+    for p in range(places.size):
+        counts[p] += entered + before[p] - after[p]
 
 
 @compiled()

@@ -1,5 +1,6 @@
 """The wrong libraries that the tutorial's checks catch."""
 
+import pytest
 from harness import catches, no_false_alarm, wrong
 
 CASES = [
@@ -11,6 +12,7 @@ CASES = [
 test_a_check_catches_a_wrong_library = catches(CASES, {"own-model": {"PATHS": 200}})
 
 
-def test_other_constants_raise_no_alarm():
+@pytest.mark.parametrize("wear", [0.05, 0.4])
+def test_other_constants_and_few_paths_raise_no_alarm(wear):
     checks = "check-machine", "the guessed bound"
-    no_false_alarm("own-model", *checks, WEAR=0.05, REPAIR=2.0, PATHS=600)
+    no_false_alarm("own-model", *checks, WEAR=wear, REPAIR=2.0, PATHS=60)

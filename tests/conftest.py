@@ -18,6 +18,7 @@ import pytest
 from book_pages import ROOT
 
 collect_ignore = ["book/sample.ipynb"]  # material for tests, not a chapter
+gc.set_threshold(50_000)  # imports and parsed pages make many objects, and hardly any garbage
 
 
 def pytest_collection_finish():
@@ -27,7 +28,7 @@ def pytest_collection_finish():
 @pytest.fixture(scope="session")
 def browser():
     """Chromium, from PDMP_CHROMIUM or PATH. To lack one is a skip, but in CI a failure."""
-    if chromium.find() is None:
+    if (program := chromium.find(chromium.SHELL)) is None:
         if setting := os.environ.get("PDMP_CHROMIUM"):
             pytest.fail(f"PDMP_CHROMIUM is {setting!r}, which is not a program", pytrace=False)
         reason = "no browser to test in: put Chromium on PATH, or name it in PDMP_CHROMIUM"
@@ -38,7 +39,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = chromium.launch(playwright, "--disable-gpu")  # to imitate a GPU is slow
+        browser = chromium.launch(playwright, program, "--disable-gpu")  # to imitate one is slow
         yield browser
         browser.close()
 
@@ -50,18 +51,18 @@ def open_page(browser):
 
     def is_remote(url):
         address = urlsplit(url)
-        return address.scheme != "file" and address.hostname != "127.0.0.1"
+        return address.scheme not in ("file", "blob", "data") and address.hostname != "127.0.0.1"
 
     def open_page(**options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
         page.problems = []
 
-        def block(route):
-            page.problems.append(f"remote request: {route.request.url}")
-            route.abort()
+        def watch(request):
+            if is_remote(request.url):
+                page.problems.append(f"remote request: {request.url}")
 
-        contexts[-1].route(is_remote, block)
+        contexts[-1].on("request", watch)
         page.on("pageerror", lambda error: page.problems.append(f"script error: {error}"))
         return page
 

@@ -70,13 +70,13 @@ def measure(page, piece):
 
 def live():
     """Print a table of its own."""
-    if chromium.find() is None:
+    if (program := chromium.find()) is None:
         print("The live pieces are skipped: put Chromium on PATH, or name it in PDMP_CHROMIUM.")
         return
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser = chromium.launch(playwright)
+        browser = chromium.launch(playwright, program)
         print(f"Chromium {browser.version}. Wanted: latency under 100 ms, 30 frames a second.\n")
         print(
             "| piece | median latency | worst latency | refined after | longest block "

@@ -226,6 +226,15 @@ def test_search_takes_other_spellings_and_puts_chapters_before_the_api(page, sit
     assert page.problems == []
 
 
+def test_a_request_to_another_host_is_reported_and_fails(page, served):
+    """The server is ours, but under this name it stands for any other."""
+    page.goto(f"{served}_static/book.css")
+    fetch = "url => fetch(url, {mode: 'no-cors'}).then(() => true, () => false)"
+    elsewhere = page.url.replace("127.0.0.1", "localhost")
+    assert [page.evaluate(fetch, url) for url in (page.url, elsewhere)] == [True, False]
+    assert page.problems == [f"remote request: {elsewhere}"]
+
+
 def test_the_menu_opens_on_a_phone(open_page, site):
     page = open_page(**PHONE)
     read(page, site, PAGES[0])

@@ -97,4 +97,5 @@ def test_other_roads_raise_no_alarm(constants):
 def test_another_factory_raises_no_alarm():
     constants = {"FAILS": 0.1, "REPAIRS": 0.7, "MACHINES": 2, "BUSY": 0.4}
     constants |= {"SIZES": [0.4, 0.025], "DEMANDS": np.array([0.1, 0.8])}
+    constants |= {"LOAD": 0.3, "SIZE": 0.2, "DX": 0.04}
     no_false_alarm("factory", "check-fluid-limit", "check-throughput", **constants)

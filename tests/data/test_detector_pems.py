@@ -1,9 +1,7 @@
-"""PeMS reports: invented ones, and the real ones where they lie beside the checkout."""
+"""Invented PeMS reports. The real ones are read in tests/fit/test_i405.py."""
 
 import datetime as dt
 import itertools
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +10,6 @@ from detector_files import CLEAN, check, workbook, write
 from pdmp_lib._data.detector import read_detector
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-REAL = Path(__file__).resolve().parents[3] / "shared" / "data" / "pems-i405n-2019"
-real = pytest.mark.skipif(not REAL.is_dir(), reason="the PeMS files are not beside the checkout")
 # On four lanes, 12 × flow / 4 is 1200, 1500 and 900.
 VALUES = {"Flow": [400, 500, 300], "Speed": [96, 62.5, 22.5], "Occupancy": [0.1, 0.2, 0.3]}
 
@@ -149,34 +145,3 @@ def test_rows_an_hour_apart_are_not_taken_for_five_minute_counts(tmp_path):
     with pytest.raises(ValueError, match="60 minutes apart"):
         read_detector(tmp_path, 11)
     check(read_detector(tmp_path, 11, interval=60), [20] * 4, [1000] * 4)
-
-
-@real
-@pytest.mark.parametrize(
-    ("station", "count", "flux", "density"),
-    [
-        (1221434, 1317, 1148.38, 44.701),
-        (1201541, 1320, 1161.99, 59.191),
-        (1221470, 1313, 1292.88, 42.788),
-    ],
-)
-def test_the_real_files_give_the_figures_in_their_readme(station, count, flux, density):
-    data = read_detector(REAL, station)
-    assert len(data) == count
-    assert data.flux.mean() == pytest.approx(flux, abs=0.005)
-    assert data.density.mean() == pytest.approx(density, abs=0.0005)
-
-
-@real
-def test_the_real_files_keep_20426_of_29037_rows():
-    with pytest.raises(ValueError, match="22 stations") as error:
-        read_detector(REAL)
-    kept = dropped = 0
-    for station in re.findall(r"\d{7}", str(error.value)):
-        try:
-            data = read_detector(REAL, station)
-        except ValueError as empty:
-            dropped += int(re.search(r"([\d,]+) not fully", str(empty))[1].replace(",", ""))
-        else:
-            kept, dropped = kept + len(data), dropped + sum(data.dropped.values())
-    assert (kept, kept + dropped) == (20426, 29037)

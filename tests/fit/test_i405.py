@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,29 @@ def test_scores_from_the_summary_agree_with_those_from_the_rows(station, family,
     for part, score in coarse.score(i405.week(station, 2), split=25).items():
         assert score.loss == pytest.approx(right[part].loss, abs=1 if part == "all" else 2), part
         assert score.coverage == pytest.approx(right[part].coverage, abs=0.03), part
+
+
+@needs_raw
+@stations
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_raw_files_give_the_figures_in_their_readme(station):
+    data, (count, flux, density) = pdmp.read_detector(RAW, station), KNOWN[station]
+    assert len(data) == count
+    assert data.flux.mean() == pytest.approx(flux, abs=0.005)
+    assert data.density.mean() == pytest.approx(density, abs=0.0005)
+
+
+@needs_raw
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_raw_files_keep_20426_of_29037_rows():
+    with pytest.raises(ValueError, match="22 stations") as error:
+        pdmp.read_detector(RAW)
+    kept = dropped = 0
+    for station in re.findall(r"\d{7}", str(error.value)):
+        try:
+            data = pdmp.read_detector(RAW, station)
+        except ValueError as empty:
+            dropped += int(re.search(r"([\d,]+) not fully", str(empty))[1].replace(",", ""))
+        else:
+            kept, dropped = kept + len(data), dropped + sum(data.dropped.values())
+    assert (kept, kept + dropped) == (20426, 29037)

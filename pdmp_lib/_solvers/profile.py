@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Callable
 from typing import Any
 
@@ -208,12 +209,11 @@ def slack(a: float, b: float) -> float:
 
 def cut(edges: Array, values: Array, a: float, b: float) -> tuple[Array, Array]:
     """Return a step function on [a, b], continued with its end values where it falls short."""
-    inner = edges[1:-1]
-    first = inner.searchsorted(a, side="right")
-    last = max(first, inner.searchsorted(b, side="left"))
-    kept = edges[first : last + 2].copy()
+    first = bisect.bisect_right(edges, a, 1, values.size) - 1
+    end = bisect.bisect_left(edges, b, first + 1, values.size)
+    kept = edges[first : end + 1].copy()
     kept[0], kept[-1] = a, b
-    return kept, values[first : last + 1].copy()
+    return kept, values[first:end].copy()
 
 
 def check_initial(initial: Initial, window: tuple[float, float], boundary: str) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 import nbformat
-from bs4 import BeautifulSoup, SoupStrainer, Tag
+from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from PIL import Image
@@ -60,9 +60,8 @@ class Shelf:
         self.anchors = defaultdict(set)
         for name in self.files:
             html = (self.folder / f"{name}.html").read_text("utf-8")
-            article = BeautifulSoup(
-                without_code(html), "html.parser", parse_only=SoupStrainer("article")
-            )
+            html = html[html.index("<article") : html.rindex("</article>")]
+            article = BeautifulSoup(without_code(html), "html.parser")
             self.pictures[name] = descriptions(article)
             self.articles[name] = strip(article.article)
             for link in article.select("a[href]"):
@@ -95,9 +94,9 @@ class Shelf:
 
     def add_references(self, article: Tag) -> None:
         """End a page with the works that it cites, so that it needs no other file for them."""
-        cited = []
+        cited, everywhere = [], article.find_all("a", href=True)
         for entry in self.articles[BIBLIOGRAPHY].select(".citation"):
-            links = article.find_all(href=f"{BIBLIOGRAPHY}.html#{entry['id']}")
+            links = [a for a in everywhere if a["href"] == f"{BIBLIOGRAPHY}.html#{entry['id']}"]
             if links:
                 cited.append(copy(entry))
                 cited[-1]["id"] = f"cited-{len(cited)}"

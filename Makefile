@@ -16,8 +16,7 @@ test: $(READY)  ## Run the tests and compare what the chapters print
 	$(PYTEST) --nbval --nbval-current-env $(ARGS)
 
 quick: $(READY)  ## Test the core of the library, in about a minute
-	$(PYTEST) tests/solvers tests/process tests/diagnose tests/data \
-		--ignore-glob '*/test_ensemble_*' $(ARGS)
+	$(PYTEST) tests/solvers tests/process tests/data --ignore-glob '*/test_ensemble_*' $(ARGS)
 
 lab: $(READY)  ## Open the chapters in JupyterLab
 	$(BIN)/jupyter lab book --LabApp.extra_labextensions_path="$(CURDIR)/book/_tools/lab" $(ARGS)

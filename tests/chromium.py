@@ -3,8 +3,8 @@
 import os
 import shutil
 
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 SHELL = "chromium-headless-shell"  # the same engine without the browser around it, and so quicker
+NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", SHELL)
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
 # To intercept each request would do too, but slows every page down.
 OFFLINE = ("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server")

@@ -124,7 +124,7 @@ class FrontTracking:
                 steps = _unroll(steps, rightward * duration, leftward * duration)
             edges, values, passed, used, entered = self._run_kernel(steps, duration)
             if counts.size:
-                _count(counts, self._task.places, entered, *steps, edges, values)
+                _count(counts, self._task.places, entered, steps, (edges, values))
             if record:
                 self._record(self._table[2:used], end - remaining, passed)
             if boundary == "periodic":
@@ -169,9 +169,9 @@ class FrontTracking:
 
 
 @compiled()
-def _count(counts: Array, places: Array, entered: float, *steps: Array) -> None:
-    """Add what entered and has not stayed behind each place, given the steps before and after."""
-    before, after = _mass_up_to(steps[0], steps[1], places), _mass_up_to(steps[2], steps[3], places)
+def _count(counts: Array, places: Array, entered: float, old: Steps, new: Steps) -> None:
+    """Add what entered and has not stayed behind each place."""
+    before, after = _mass_up_to(*old, places), _mass_up_to(*new, places)
     for p in range(places.size):
         counts[p] += entered + before[p] - after[p]
 
